@@ -10,29 +10,33 @@ time grows as N squared. We cut the spectrum into windows instead:
 3. No cut may touch an eigenvalue, so a cluster of equal ones is never split. If one does, or if a
    count cannot be trusted, the cuts move. The last resort is ARPACK, with a warning.
 
-The settings come from profiling fsLR-32k, in CPU time. A third of it goes to sparse solves, a third
-to orthogonalising and a fifth to factorising.
+The settings come from profiling fsLR-32k, in CPU time. About a third of it goes to sparse solves, a
+third to orthogonalising and an eighth to factorising.
 
 - **Ordering.** Minimum degree with diagonal pivots gives factors of 3.3 million entries, against
   6.2 million by SciPy's default and 16 million by reverse Cuthill-McKee. Renumbering by the latter
   first changes their size by -21% to +3%, depending on the mesh, and is left out.
-- **Blocks.** Eight right-hand sides cost about four times as much as one, and a window takes half
-  of ARPACK's time. Blocks of sixteen are 70% slower, and blocks of four or six a little faster. A
-  block holds six, since it must span the five copies that an icosphere's eigenvalue can have.
-- **Window size.** A mode costs 51, 40, 28 and 27 ms in windows of 32, 64, 128 and 256, while the
+- **Blocks.** Eight right-hand sides cost about four times as much as one, but a wider block needs
+  more vectors in all. A mode costs 12, 13, 13 and 18 ms with blocks of 4, 6, 8 and 16. A block
+  holds six, since it must span the five copies that an icosphere's eigenvalue can have.
+- **Window size.** A mode costs 27, 17, 13 and 12 ms in windows of 32, 64, 128 and 256, while the
   working memory grows in step with the window. So a window holds up to 128.
+- **Memory.** On a virtual machine, the first touch of a large array can take longer than the
+  arithmetic that fills it. So a worker keeps its basis for the next window, and writes its modes
+  straight into the result.
 - **Threads.** SuperLU and BLAS release Python's lock, so two threads take as long as two running
   processes (within 10%), with nothing to start or copy. Each runs BLAS on one core, which also
-  makes the result the same, bit for bit, for any number of workers.
+  makes the result the same, bit for bit, for any number of workers. The calling thread counts
+  later windows while the workers solve earlier ones.
 """
 
+import itertools
 import math
 import multiprocessing
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import partial
 
 import joblib
 import numpy as np
@@ -46,6 +50,7 @@ from neuromodes_lite.geometry.eigensolver_window import (
     BLOCK_SIZE,
     Unproven,
     Window,
+    Workspace,
     basis_size,
     count_below,
     factorize,
@@ -151,9 +156,9 @@ def _choose_workers(n_vertices: int, n_modes: int, n_jobs: int | None, request: 
         n_jobs = 1 if inside_a_worker else -1
     wanted = n_jobs if n_jobs > 0 else joblib.cpu_count() + 1 + n_jobs
 
-    # A worker holds a Lanczos basis, one window of modes, and factors of about 250 numbers a row.
+    # A worker holds factors of about 250 numbers a row, a Lanczos basis, and some room to spare.
     window = min(n_modes, _WINDOW_SIZE)
-    per_worker = basis_size(window, BLOCK_SIZE) + window + 250
+    per_worker = 250 + basis_size(window, BLOCK_SIZE) + window
     for workers in range(min(wanted, math.ceil(n_modes / _WINDOW_SIZE)), 1, -1):
         with suppress(MemoryError):
             require_memory(8 * n_vertices * (n_modes + workers * per_worker), request, _REMEDY)
@@ -173,8 +178,8 @@ def _solve_sparse(
     for stretch in (1.0, 1.0371):
         try:
             with _single_threaded_blas():
-                windows = _plan(stiffness, mass, n_modes, stretch)
-                return _solve_windows(stiffness, mass, windows, workers, progress)
+                plan = _plan(stiffness, mass, n_modes, stretch)
+                return _solve_windows(stiffness, mass, plan, n_modes, workers, progress)
         except Unproven as error:
             reason = str(error)
     warn(
@@ -186,22 +191,20 @@ def _solve_sparse(
 
 def _plan(
     stiffness: sparse.csc_matrix, mass: sparse.csc_matrix, n_modes: int, stretch: float
-) -> list[Window]:
+) -> Iterator[Window]:
     """Cut the spectrum into windows of about equal size that hold at least ``n_modes``."""
-    windows: list[Window] = []
     low, start = 0.0, 0
     spacing = stretch * 4 * np.pi / mass.sum()  # Weyl's law: the mean gap between eigenvalues.
     while start < n_modes:
         remaining = n_modes - start
         # The slack stops a window that fell a little short from adding another at the end.
-        n_windows = math.ceil(remaining / _WINDOW_SIZE - (0.15 if windows else 0))
+        n_windows = math.ceil(remaining / _WINDOW_SIZE - (0.15 if start else 0))
         goal = remaining / n_windows if n_windows > 1 else 1.04 * remaining + 2
         fewest = goal / 2 if n_windows > 1 else remaining
         high, stop = _find_cut(stiffness, mass, low, start, goal * spacing, goal, fewest)
         # The first window starts below zero, clear of the constant mode.
-        windows.append(Window(low if windows else -high / 4, high, start, stop))
+        yield Window(low if start else -high / 4, high, start, stop)
         low, start, spacing = high, stop, (high - low) / (stop - start)
-    return windows
 
 
 def _find_cut(
@@ -239,34 +242,58 @@ def _find_cut(
 def _solve_windows(
     stiffness: sparse.csc_matrix,
     mass: sparse.csc_matrix,
-    windows: list[Window],
+    plan: Iterable[Window],
+    n_modes: int,
     workers: int,
     progress: bool | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Solve the windows, several at a time, and join them in order."""
-    eigenvalues = np.empty(windows[-1].stop)
-    modes = np.empty((windows[-1].stop, mass.shape[0]))
-    previous = modes[:0]
+    n_vertices, workspace = mass.shape[0], Workspace()
+    # Workers write straight into the result. The last window ends a little beyond n_modes.
+    modes = np.empty((n_modes + min(n_modes, _WINDOW_SIZE) // 3 + 20, n_vertices))
+
+    def solve_one(window: Window) -> tuple[np.ndarray, np.ndarray]:
+        out = modes[window.start : window.stop] if window.stop <= len(modes) else None
+        return solve_window(stiffness, mass, window, out, workspace)
+
+    eigenvalues = np.empty(0)
     pool = ThreadPoolExecutor(workers)
     try:
-        solved = (pool.map if workers > 1 else map)(partial(solve_window, stiffness, mass), windows)
+        # A worker starts on each window as soon as it is counted, while this thread counts on.
+        to_solve, to_keep = itertools.tee(plan)
+        solved = (pool.map if workers > 1 else map)(solve_one, to_solve)
+        windows = list(to_keep)
         bar = progress_bar(solved, progress=progress, total=len(windows), description="Eigenmodes")
         for window, (values, found) in zip(windows, bar, strict=True):
             clearance = min(values[0] - window.low, window.high - values[-1])
             if clearance < CLUSTER_TOLERANCE * window.high:
                 raise Unproven("a cut touched an eigenvalue")
-            # Close neighbours across a cut mix by rounding error over their gap: unmix them.
-            found -= ((mass @ found.T).T @ previous.T) @ previous
-            eigenvalues[window.start : window.stop] = values
-            previous = modes[window.start : window.stop]
-            previous[:] = found
+            if window.stop > len(modes):  # It ends in a large cluster.
+                modes = np.concatenate([modes[: window.start], found])
+            eigenvalues = np.concatenate([eigenvalues, values])
+            _unmix(eigenvalues, modes, mass, window)
     finally:
         pool.shutdown(cancel_futures=True)
+    modes = modes[: len(eigenvalues)]
     # The constant mode is known exactly. Rounding can leave 1e-9 of it in the longest waves.
-    areas = mass @ np.ones(mass.shape[0])
+    areas = mass @ np.ones(n_vertices)
     modes -= (modes @ areas / areas.sum())[:, None]
     modes[0] = 1 / np.sqrt(areas.sum())
     return eigenvalues, modes.T
+
+
+def _unmix(
+    eigenvalues: np.ndarray, modes: np.ndarray, mass: sparse.csc_matrix, window: Window
+) -> None:
+    """Make the modes just above a window's lower cut orthogonal to those just below, in place.
+
+    Modes of different windows mix by their error over the gap between their eigenvalues, so only
+    close neighbours need it.
+    """
+    reach = (window.high - window.low) / 8
+    first, last = np.searchsorted(eigenvalues, [window.low - reach, window.low + reach])
+    below, above = modes[first : window.start], modes[window.start : last]
+    above -= (above @ mass @ below.T) @ below
 
 
 def _solve_with_arpack(

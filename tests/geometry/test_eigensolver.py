@@ -1,3 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +11,13 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import neuromodes_lite as nm
 from neuromodes_lite.geometry import eigensolver, eigensolver_window
-from neuromodes_lite.geometry.eigensolver_window import Unproven, Window, count_below, solve_window
+from neuromodes_lite.geometry.eigensolver_window import (
+    Unproven,
+    Window,
+    Workspace,
+    count_below,
+    solve_window,
+)
 
 SHAPES = {
     "sphere": lambda: nm.shapes.sphere(3),  # Eigenvalues repeat up to five times.
@@ -96,6 +105,59 @@ def test_an_eigenvalue_with_more_copies_than_a_block_is_wide():
     mass = sparse.identity(len(exact), format="csc")
     eigenvalues, _ = solve_window(sparse.diags(exact).tocsc(), mass, Window(2.5, 12.3, 2, 23))
     np.testing.assert_allclose(eigenvalues, exact[2:23])
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_a_last_cluster_far_larger_than_was_planned_for(n_jobs, monkeypatch):
+    monkeypatch.setattr(eigensolver_window, "BLOCK_SIZE", 50)
+    # A ring's Laplacian with 48 of its eigenvalues made equal. The constant mode stays.
+    exact, vectors = linalg.eigh(linalg.circulant(np.r_[2.0, -1, np.zeros(897), -1]))
+    exact[39:87] = exact[60]
+    problem = sparse.csc_matrix(vectors * exact @ vectors.T), sparse.identity(900, format="csc")
+    assert len(assert_solves((*problem, exact), 40, n_jobs=n_jobs)) == 87
+
+
+def test_an_iteration_that_nearly_runs_out_of_directions():
+    # To the iteration, the 500 eigenvalues at the top are almost one, with almost no new direction.
+    exact = np.r_[np.arange(1.0, 43), np.linspace(190, 190.5, 500)]
+    mass = sparse.identity(len(exact), format="csc")
+    eigenvalues, modes = solve_window(sparse.diags(exact).tocsc(), mass, Window(2.5, 40.3, 2, 40))
+    np.testing.assert_allclose(eigenvalues, exact[2:40])
+    np.testing.assert_allclose(modes @ modes.T, np.eye(38), atol=1e-12)
+
+
+def test_a_basis_that_loses_its_orthogonality_is_given_up(problems, monkeypatch):
+    stiffness, mass, exact = problems["folded"]
+    factorize, rng = eigensolver_window.factorize, np.random.default_rng(0)
+
+    def with_errors(matrix):
+        solve = factorize(matrix).solve
+        return SimpleNamespace(solve=lambda b: solve(b) * rng.normal(1, 1e-4, b.shape))
+
+    monkeypatch.setattr(eigensolver_window, "factorize", with_errors)
+    window, out = Window(exact[9:11].mean(), exact[29:31].mean(), 10, 30), np.empty((20, 642))
+    with pytest.raises(Unproven, match="orthogonality"):
+        eigensolver_window._block_lanczos(
+            stiffness, mass, window, exact[19:21].mean(), 6, out, Workspace()
+        )
+
+
+def test_neighbours_across_a_cut_are_unmixed():
+    eigenvalues, mass = np.array([0, 9.9, 10.1, 19]), sparse.diags([1.0, 4, 9, 16]).tocsc()
+    exact = np.diag([1, 1 / 2, 1 / 3, 1 / 4])
+    modes = exact.copy()
+    modes[2] += 1e-6 * exact[1]
+    eigensolver._unmix(eigenvalues, modes, mass, Window(10, 20, 2, 4))
+    np.testing.assert_allclose(modes, exact, atol=1e-15)
+
+
+def test_each_thread_keeps_its_own_workspace():
+    workspace = Workspace()
+    mine = workspace.array(8, 10)
+    assert np.shares_memory(mine, workspace.array(7, 10))
+    with ThreadPoolExecutor(1) as pool:
+        assert not np.shares_memory(mine, pool.submit(workspace.array, 8, 10).result())
+    assert workspace.array(80, 10).shape == (80, 10)
 
 
 def test_workers_do_not_change_one_bit(problems):
