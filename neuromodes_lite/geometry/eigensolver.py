@@ -89,7 +89,7 @@ def solve(
         How many modes are needed, from 1 to ``n_vertices``.
     n_jobs : int, optional
         Threads to use; -1 means one per core. The default is as many as cores and memory allow,
-        but one inside a joblib or Dask worker. The result does not depend on it.
+        but one inside a worker process or thread. The result does not depend on it.
     progress : bool, optional
         Whether to show a progress bar. By default only a long run shows one.
 

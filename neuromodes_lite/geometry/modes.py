@@ -163,7 +163,9 @@ def eigenmodes(
         True at the vertices to keep, such as the cortex without the medial wall. Triangles with a
         vertex outside are cut away, and the new edge is left free (a Neumann boundary).
     n_jobs : int, optional
-        The number of workers. By default it suits the problem. It does not change the result.
+        The number of threads; -1 means one per core. The default is as many as cores and memory
+        allow, but one inside a worker of joblib, Dask or `multiprocessing`, whose fellows need
+        the other cores. It does not change the result.
     progress : bool, optional
         Show a progress bar. By default one appears in a terminal on long runs.
 

@@ -17,16 +17,20 @@ a `TITLE`, and a function `run()` that yields a `Row` for each target::
 Set `NEEDS_DATA = True` if it reads published data.
 """
 
-import multiprocessing
+import pickle
+import subprocess
+import sys
+import tempfile
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import psutil
 
+_ROOT = Path(__file__).parents[2]
 _timed_seconds = []
 
 
@@ -93,7 +97,19 @@ def _call(function, args, kwargs):
     return Measurement(seconds, max(peak) / 1e6, value)
 
 
+def _serve(path):
+    path.write_bytes(pickle.dumps(_call(*pickle.loads(path.read_bytes()))))
+
+
 def measure(function, *args, **kwargs):
-    """Call `function` once in a new process, so that nothing is warm and memory is its own."""
-    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_call, function, args, kwargs).result()
+    """Call `function` once in a new process, so that nothing is warm and memory is its own.
+
+    The process starts as a user's script does. In a child of `multiprocessing` the eigensolver
+    would take itself for one of several workers, and use one core.
+    """
+    program = f"import sys; from {__name__} import Path, _serve; _serve(Path(sys.argv[1]))"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "call.pickle")
+        path.write_bytes(pickle.dumps((function, args, kwargs)))
+        subprocess.run([sys.executable, "-c", program, path], cwd=_ROOT, check=True)
+        return pickle.loads(path.read_bytes())

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -242,6 +243,13 @@ def test_too_large_a_request_is_refused_before_any_work(n_modes, size, monkeypat
     matrix = sparse.identity(2_000_000, format="csc")
     with pytest.raises(MemoryError, match=f"{n_modes:,} modes.* {size}.* GB.*fewer modes"):
         eigensolver.solve(matrix, matrix, n_modes)
+
+
+def test_inside_a_worker_the_default_is_one_thread(monkeypatch):
+    monkeypatch.setattr(eigensolver.joblib, "cpu_count", lambda: 4)
+    choose = partial(eigensolver._choose_workers, 3000, 500, request="")
+    with ThreadPoolExecutor(1) as pool:
+        assert list(pool.map(choose, [None, -1, 2])) == [1, 4, 2]
 
 
 def test_short_memory_means_fewer_workers(monkeypatch):
