@@ -5,10 +5,11 @@ import numbers
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 _SIZES = {
     642: "fsaverage3",
@@ -95,12 +96,24 @@ def _require_length(shape: tuple[int, ...], n_vertices: int, name: str) -> None:
     )
 
 
+def masked_as_nan(values: Any) -> Any:
+    """Put NaN under the masks of masked arrays, even inside lists. NumPy would drop the masks."""
+    if np.ma.isMaskedArray(values):
+        return np.ma.filled(values.astype(float, copy=False), np.nan)
+    if isinstance(values, list | tuple):
+        return [masked_as_nan(item) for item in values]
+    return values
+
+
+def as_floats(values: ArrayLike) -> NDArray[np.float64]:
+    """Return floats, with NaN where a masked array is masked. May share memory with the input."""
+    return np.asarray(masked_as_nan(values), dtype=float)
+
+
 def as_maps(maps: ArrayLike, n_vertices: int, name: str = "map") -> np.ndarray:
     """Return `maps` as floats, of shape (..., n_vertices). May share memory with the input."""
-    if np.ma.isMaskedArray(maps):
-        maps = np.ma.filled(np.ma.asarray(maps, dtype=float), np.nan)
     try:
-        values = np.asarray(maps, dtype=float)
+        values = as_floats(maps)
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"The {name} must be an array of numbers, one for each vertex ({error}). "

@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from neuromodes_lite._checks import describe_indices
-from neuromodes_lite.stats._inputs import as_floats
+from neuromodes_lite._checks import as_floats, describe_indices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,7 +106,7 @@ def to_parcels(
             f"The maps are infinite at vertices {describe_indices(inside[infinite])}. "
             "Mark missing values with NaN."
         )
-    weight = np.ones(position.size) if weights is None else np.asarray(weights, dtype=float)
+    weight = np.ones(position.size) if weights is None else as_floats(weights)
     if weight.shape != position.shape or not np.all(np.isfinite(weight) & (weight >= 0)):
         raise ValueError(
             f"Expected {position.size:,} finite, non-negative weights, one for each vertex; "

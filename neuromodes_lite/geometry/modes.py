@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 
 from neuromodes_lite._checks import (
+    as_floats,
     as_maps,
     choose,
     inside,
@@ -124,7 +125,7 @@ class Modes:
         ndarray, (..., n_vertices)
             NaN outside the mask.
         """
-        weights = np.asarray(coefficients, dtype=float)
+        weights = as_floats(coefficients)
         if weights.ndim == 0 or not 1 <= weights.shape[-1] <= self.n_modes:
             raise ValueError(
                 f"The coefficients have shape {weights.shape}, but their last axis must run over "

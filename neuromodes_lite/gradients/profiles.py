@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from neuromodes_lite._checks import as_mask, describe_indices, positive, require_memory
+from neuromodes_lite._checks import (
+    as_mask,
+    describe_indices,
+    masked_as_nan,
+    positive,
+    require_memory,
+)
 
 Floats = NDArray[np.float64]
 Rows: TypeAlias = Floats | sparse.csr_array
@@ -66,9 +72,7 @@ def sparsify(matrix: ArrayLike, sparsity: float = 0.9) -> Floats:
 
 def as_matrix(matrix: ArrayLike, name: str = "matrix") -> Floats:
     """Return a two-dimensional array of floats, which may share memory with the input."""
-    if np.ma.isMaskedArray(matrix):
-        matrix = np.ma.filled(np.ma.asarray(matrix, dtype=float), np.nan)
-    array = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+    array = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else masked_as_nan(matrix))
     if array.ndim != 2 or array.size == 0 or array.dtype.kind not in "biuf":
         raise ValueError(
             f"The {name} must be a two-dimensional array of real numbers, but it has shape "

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from neuromodes_lite._checks import require_finite
+from neuromodes_lite._checks import as_floats, require_finite
 from neuromodes_lite._results import Result
 from neuromodes_lite.ksi.law import TERMS, axes
 
@@ -82,7 +82,7 @@ def principal_axes(points: ArrayLike) -> PrincipalAxes:
 
 
 def _as_points(points: ArrayLike) -> np.ndarray:
-    cloud = np.asarray(points, dtype=float)
+    cloud = as_floats(points)
     if cloud.ndim != 2 or cloud.shape[1] != 3:
         raise ValueError(
             f"points must have shape (n_cortices, 3), but they have shape {cloud.shape}. Make them "

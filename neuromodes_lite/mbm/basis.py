@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from neuromodes_lite._checks import as_maps, as_mask, describe_indices, inside, unmask
+from neuromodes_lite._checks import as_floats, as_maps, as_mask, describe_indices, inside, unmask
 from neuromodes_lite.geometry.modes import Modes
 
 # Past this condition number, least squares returns little but rounding error.
@@ -99,7 +99,7 @@ class Basis:
 
     def reconstruct(self, beta: ArrayLike) -> np.ndarray:
         """Return the maps, (..., n_vertices), that spectra of shape (..., n_modes) describe."""
-        beta = np.asarray(beta, dtype=float)
+        beta = as_floats(beta)
         if beta.shape[-1:] != (self.n_modes,):
             raise ValueError(
                 f"A spectrum needs {self.n_modes:,} weights on its last axis, but has shape "

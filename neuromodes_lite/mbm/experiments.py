@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from neuromodes_lite._checks import as_maps, positive, positive_int
+from neuromodes_lite._checks import as_floats, as_maps, positive, positive_int
 
 Experiment = tuple[np.ndarray, pd.DataFrame]
 
@@ -156,7 +156,7 @@ def check_weights(sigma_c: float, sigma_s: float) -> None:
 
 def as_stack(maps: ArrayLike, name: str, *, at_least: int) -> np.ndarray:
     """Return a stack with enough maps to draw from."""
-    stack: np.ndarray = np.ma.filled(np.ma.asarray(maps, dtype=float), np.nan)
+    stack = as_floats(maps)
     if stack.ndim != 2 or len(stack) < at_least:
         raise ValueError(
             f"{name} must have shape (n_maps, n_vertices) with at least {at_least} maps, since "

@@ -9,9 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from neuromodes_lite._checks import as_mask, describe_indices, positive_int, require_memory
+from neuromodes_lite._checks import (
+    as_floats,
+    as_mask,
+    describe_indices,
+    positive_int,
+    require_memory,
+)
 from neuromodes_lite.geometry.surface import Surface
-from neuromodes_lite.stats._inputs import as_floats
 
 Floats = NDArray[np.float64]
 Seed = int | np.random.Generator | None

@@ -1,18 +1,8 @@
-"""Keep what a plain conversion to an array would lose: a mask, and the order of labelled rows."""
+"""Keep what a plain conversion to an array would lose: the order of labelled rows."""
 
 from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-
-def as_floats(values: ArrayLike) -> NDArray[np.float64]:
-    """Return floats, with NaN where a masked array is masked. May share memory with the input."""
-    if type(values) is np.ndarray:
-        return values.astype(float, copy=False)
-    return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
 
 
 def require_same_order(**named: Any) -> None:

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from neuromodes_lite._checks import describe_indices
+from neuromodes_lite._checks import describe_indices, masked_as_nan
 from neuromodes_lite.stats._columns import is_blank
-from neuromodes_lite.stats._inputs import as_floats
 
 # Values read at once, so that a memory-mapped stack of maps is never loaded whole.
 _BLOCK = 8_000_000
@@ -30,7 +29,7 @@ def people_by_features(
     A column that is NaN in everyone, such as a vertex of the medial wall, is absent. One that is
     missing in only some people is an error.
     """
-    array = as_floats(values) if np.ma.isMaskedArray(values) else np.asarray(values)
+    array = np.asarray(masked_as_nan(values))
     if array.dtype.kind not in "fiub":
         try:
             array = array.astype(float)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from neuromodes_lite.stats._inputs import as_floats
+from neuromodes_lite._checks import as_floats
 
 __all__ = ["correlate_rows", "standardise_rows"]
 

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-from neuromodes_lite._checks import describe_indices
+from neuromodes_lite._checks import as_floats, describe_indices
 from neuromodes_lite._results import Result
 from neuromodes_lite.stats._design import Design, make_design
-from neuromodes_lite.stats._inputs import as_floats
 
 __all__ = ["Design", "LinearFit", "fit", "make_design"]
 

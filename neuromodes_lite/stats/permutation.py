@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import false_discovery_control
 
-from neuromodes_lite.stats._inputs import as_floats
+from neuromodes_lite._checks import as_floats
 from neuromodes_lite.stats._pareto import ENOUGH_TO_COUNT, tail_probability
 
 __all__ = ["fdr", "permutation_pvalue", "tail_pvalue"]

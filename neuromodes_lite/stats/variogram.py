@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from neuromodes_lite._checks import positive, positive_int, require_finite
+from neuromodes_lite._checks import as_floats, positive, positive_int, require_finite
 from neuromodes_lite._results import Result
-from neuromodes_lite.stats._inputs import as_floats
 
 __all__ = ["Variogram", "variogram"]
 
@@ -70,7 +69,7 @@ def variogram(
     >>> variogram(noise, abs(x[:, None] - x), n_bins=3).semivariance.mean(axis=0).round(1)
     array([1., 1., 1.])
     """
-    values, between = as_floats(maps), np.asarray(distances, dtype=float)
+    values, between = as_floats(maps), as_floats(distances)
     if not values.ndim or between.shape != (values.shape[-1],) * 2:
         raise ValueError(
             f"The maps have shape {values.shape} and the distances {between.shape}, but the "

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from neuromodes_lite._checks import as_maps, describe_indices, inside, warn
+from neuromodes_lite._checks import as_floats, as_maps, describe_indices, inside, warn
 from neuromodes_lite.geometry.modes import Modes
-from neuromodes_lite.stats._inputs import as_floats
 
 
 def as_reachability(

@@ -8,9 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
-from neuromodes_lite._checks import as_maps, positive_int, require_finite, unmask, warn
+from neuromodes_lite._checks import as_floats, as_maps, positive_int, require_finite, unmask, warn
 from neuromodes_lite._results import Result
-from neuromodes_lite.stats._inputs import as_floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from neuromodes_lite._checks import (
+    as_floats,
     describe_indices,
     positive,
     positive_int,
@@ -98,7 +99,7 @@ def median_energy_cut(amplitudes: ArrayLike) -> int:
     >>> median_energy_cut([[2, 2, 2, 1, 1]])
     2
     """
-    values = np.atleast_2d(np.asarray(amplitudes, dtype=float))
+    values = np.atleast_2d(as_floats(amplitudes))
     require_finite(values, "array of amplitudes")
     if values.shape[-1] < 2 or not values.any():
         raise ValueError(
