@@ -220,8 +220,8 @@ assert np.allclose(quick.band_power, power, atol=0.001)
 
 # %% [markdown]
 # `method="modes"` is the paper's way. Each band holds four times as many modes as the one before,
-# so a cortex needs over 4,000 of them, which takes minutes. `method="lanczos"`, the default, takes
-# seconds, and we use it from here on.
+# so a cortex needs over 4,000 of them, which takes a minute or more. `method="lanczos"`, the
+# default, takes seconds, and we use it from here on.
 #
 # > **Note.** How can bands be found without modes? Thousands of modes can describe *any* map, and
 # > we have only one. The Lanczos iteration blurs that map again and again, and builds a small basis
